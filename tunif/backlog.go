@@ -29,8 +29,8 @@ type backlog struct {
 	taken   batch
 }
 
-// add copies packets in, unless more than so many bytes are waiting. It returns how many were.
-func (b *backlog) add(most int, packets ...[]byte) (before int) {
+// add copies a packet in, unless more than so many bytes are waiting. It returns how many were.
+func (b *backlog) add(most int, packet []byte) (before int) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	before = len(b.filling.data)
@@ -40,10 +40,8 @@ func (b *backlog) add(most int, packets ...[]byte) (before int) {
 	if before == 0 {
 		b.filling.began = time.Now()
 	}
-	for _, packet := range packets {
-		b.filling.data = append(b.filling.data, packet...)
-		b.filling.ends = append(b.filling.ends, len(b.filling.data))
-	}
+	b.filling.data = append(b.filling.data, packet...)
+	b.filling.ends = append(b.filling.ends, len(b.filling.data))
 	return before
 }
 

@@ -1,25 +1,14 @@
 package tunif
 
 import (
-	"errors"
-	"math"
 	"net/netip"
 	"os"
 	"sync"
 	"sync/atomic"
 	"time"
-
-	"golang.zx2c4.com/wireguard/tun"
 )
 
 const (
-	// largestPacket is also the most that offload joins into one.
-	largestPacket = 65535
-	// headroom is where wireguard/tun puts the offload header of a write.
-	headroom = 16
-	// writeBatch is the most packets in one write.
-	writeBatch = 64
-
 	// Beyond this many bytes the reader waits, and the kernel's queue fills.
 	receiveBacklog = 1 << 20
 	// Beyond this many bytes [Device.Send] drops.
@@ -70,10 +59,11 @@ type Stats struct {
 // [Device.Send].
 type Device struct {
 	ns       *Namespace
-	raw      tun.Device
+	file     *os.File
 	index    int
 	config   Config
 	settings Settings
+	joinsUDP bool
 
 	received, toSend backlog
 	hasRoom, hasWork chan struct{}
@@ -84,18 +74,13 @@ type Device struct {
 	receiveWait, sendWait longest
 }
 
-func newDevice(ns *Namespace, raw tun.Device, config Config) *Device {
-	d := &Device{
-		ns: ns, raw: raw, config: config,
+func newDevice(ns *Namespace, config Config) *Device {
+	return &Device{
+		ns: ns, config: config,
 		hasRoom: make(chan struct{}, 1),
 		hasWork: make(chan struct{}, 1),
 		closed:  make(chan struct{}),
 	}
-	d.workers.Go(func() {
-		for range raw.Events() { //nolint:revive // The library stalls unless they are read.
-		}
-	})
-	return d
 }
 
 // Settings is how the kernel behind the device was set up.
@@ -152,105 +137,7 @@ func (d *Device) Stats() (Stats, error) {
 // Close removes the device. Call it once.
 func (d *Device) Close() error {
 	close(d.closed)
-	err := d.raw.Close()
+	err := d.file.Close()
 	d.workers.Wait()
 	return err
-}
-
-func (d *Device) read(ready func()) error {
-	// The buffers lie one MTU apart, but each is long enough for any packet.
-	// Only packets over the MTU run into their neighbours, and those are dropped.
-	count, mtu := d.raw.BatchSize(), d.config.MTU
-	memory := make([]byte, count*mtu+largestPacket)
-	buffers, sizes, packets := make([][]byte, count), make([]int, count), make([][]byte, 0, count)
-	for i := range buffers {
-		buffers[i] = memory[i*mtu:]
-	}
-	for {
-		n, err := d.raw.Read(buffers, sizes, 0)
-		if _, ofFile := errors.AsType[*os.PathError](err); ofFile || errors.Is(err, os.ErrClosed) {
-			return err
-		}
-		if err != nil { // of one packet
-			d.unreadable.Add(1)
-		}
-		packets = packets[:0]
-		for i, size := range sizes[:n] {
-			if size == 0 || size > mtu {
-				d.unreadable.Add(1)
-			} else {
-				packets = append(packets, buffers[i][:size])
-			}
-		}
-		if len(packets) > 0 && d.received.add(math.MaxInt, packets...) == 0 {
-			ready()
-		}
-		for d.received.bytes() > receiveBacklog {
-			select {
-			case <-d.hasRoom:
-			case <-d.closed:
-				return os.ErrClosed
-			}
-		}
-	}
-}
-
-// writeMemory gives each packet of a write the room to take in those that
-// follow it. Devices share it, since few of them write at once.
-type writeMemory [writeBatch][headroom + largestPacket]byte
-
-var writeMemories = sync.Pool{New: func() any { return new(writeMemory) }}
-
-func (d *Device) write() {
-	buffers := make([][]byte, 0, writeBatch)
-	for {
-		select {
-		case <-d.hasWork:
-		case <-d.closed:
-			return
-		}
-		packets := d.toSend.take()
-		memory, _ := writeMemories.Get().(*writeMemory)
-		for i := range packets.len() {
-			buffers = append(buffers, append(memory[len(buffers)][:headroom], packets.packet(i)...))
-			if len(buffers) == writeBatch || i == packets.len()-1 {
-				_, err := d.raw.Write(buffers, headroom)
-				d.unsent.Add(failures(err))
-				clear(buffers)
-				buffers = buffers[:0]
-			}
-		}
-		writeMemories.Put(memory)
-		d.sendWait.note(packets)
-	}
-}
-
-// failures counts the errors that a write has joined.
-func failures(err error) (count uint64) {
-	if joined, ok := err.(interface{ Unwrap() []error }); ok {
-		for _, part := range joined.Unwrap() {
-			count += failures(part)
-		}
-	} else if err != nil {
-		count = 1
-	}
-	return count
-}
-
-// longest is the longest wait of any batch. It has one writer.
-type longest struct{ nanoseconds atomic.Int64 }
-
-func (l *longest) get() time.Duration { return time.Duration(l.nanoseconds.Load()) }
-
-func (l *longest) note(b *batch) {
-	if b.len() > 0 {
-		l.nanoseconds.Store(int64(max(l.get(), time.Since(b.began))))
-	}
-}
-
-func nudge(wake chan<- struct{}) {
-	select {
-	case wake <- struct{}{}:
-	default:
-	}
 }

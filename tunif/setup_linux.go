@@ -10,7 +10,6 @@ import (
 
 	"github.com/vishvananda/netlink"
 	"golang.org/x/sys/unix"
-	"golang.zx2c4.com/wireguard/tun"
 )
 
 const (
@@ -31,17 +30,15 @@ const (
 // Open makes a TUN device in a namespace, and routes all of that namespace's
 // traffic to it, or [Config.Only]. The namespace must stay open as long as the device.
 func Open(ns *Namespace, config Config) (*Device, error) {
-	var device *Device
+	device := newDevice(ns, config)
 	err := ns.Do(func() error {
 		if err := checkRoom(config); err != nil {
 			return err
 		}
-		raw, err := tun.CreateTUN(config.Name, config.MTU)
-		if err != nil {
+		if err := device.create(); err != nil {
 			return fmt.Errorf("cannot make a TUN device: %w; /dev/net/tun must exist and be open to you "+
 				"(try `modprobe tun`, or give the container --device /dev/net/tun)", err)
 		}
-		device = newDevice(ns, raw, config)
 		if err := device.configure(); err != nil {
 			return errors.Join(fmt.Errorf("cannot set up TUN device %s: %w", config.Name, err), device.Close())
 		}
@@ -62,9 +59,8 @@ func (d *Device) configure() error {
 	if err := netlink.LinkSetTxQLen(link, kernelQueue); err != nil {
 		return fmt.Errorf("queue length: %w", err)
 	}
-	// A read loses the segments for which it has no buffer.
-	if err := netlink.LinkSetGSOMaxSegs(link, d.raw.BatchSize()); err != nil {
-		return fmt.Errorf("segmentation offload: %w", err)
+	if err := netlink.LinkSetMTU(link, d.config.MTU); err != nil {
+		return fmt.Errorf("MTU %d: %w", d.config.MTU, err)
 	}
 	root := netlink.QdiscAttrs{LinkIndex: d.index, Parent: netlink.HANDLE_ROOT}
 	if err := netlink.QdiscReplace(&netlink.GenericQdisc{QdiscAttrs: root, QdiscType: queueDiscipline}); err != nil {
