@@ -14,13 +14,23 @@ import (
 	"github.com/vrouter-lab/vrouter/qdisc/unit"
 )
 
+// wholeBuffer is more segments than any buffer holds.
+const wholeBuffer = socketBuffer
+
 // Sink implements [socket.Host].
 func (h *Host) Sink(at netip.AddrPort, options socket.TCP, accept func(peerPort uint16) func(unit.Bytes)) error {
 	h.sinkSACK[options.SACK] = true
 	if h.sinkSACK[!options.SACK] {
 		return errors.New("the kernel sets sack for a whole host; give all flows to one host the same sack")
 	}
-	listener, err := h.open(at.Addr(), unix.SOCK_STREAM, unix.IPPROTO_TCP, func(s *sock) error { return h.listen(s, at, options) })
+	window := options.MaxWindow
+	listener, err := h.open(at.Addr(), unix.SOCK_STREAM, unix.IPPROTO_TCP, func(s *sock) error {
+		if s.enlargeBuffers() && window == 0 {
+			// Linux acknowledges every segment for as long as it is opening its window, which in so large a buffer is most of a run.
+			window = wholeBuffer
+		}
+		return h.listen(s, at, options)
+	})
 	if err != nil {
 		return fmt.Errorf("listening on %v: %w", at, err)
 	}
@@ -34,7 +44,7 @@ func (h *Host) Sink(at netip.AddrPort, options socket.TCP, accept func(peerPort 
 			}
 			var received func(unit.Bytes)
 			h.post(func() { received = accept(port) })
-			h.serve(s, func() { h.drain(s, options.MaxWindow, func(size unit.Bytes) { received(size) }) })
+			h.serve(s, func() { h.drain(s, window, func(size unit.Bytes) { received(size) }) })
 		}
 	})
 	return nil
@@ -42,7 +52,6 @@ func (h *Host) Sink(at netip.AddrPort, options socket.TCP, accept func(peerPort 
 
 // listen applies the receiver's share of the settings.
 func (h *Host) listen(s *sock, at netip.AddrPort, options socket.TCP) error {
-	s.enlargeBuffers()
 	err := s.setDSCP(options.DSCP, at.Addr())
 	if !options.SACK {
 		err = errors.Join(err, setSysctl("tcp_sack", "0"))

@@ -94,9 +94,11 @@ func (s *sock) setDSCP(dscp uint8, peer netip.Addr) error {
 
 // enlargeBuffers takes root. Anyone else keeps Linux's own tuning, and a flow
 // that this limits is reported.
-func (s *sock) enlargeBuffers() {
-	_ = s.set(unix.SOL_SOCKET, unix.SO_SNDBUFFORCE, socketBuffer)
-	_ = s.set(unix.SOL_SOCKET, unix.SO_RCVBUFFORCE, socketBuffer)
+func (s *sock) enlargeBuffers() (enlarged bool) {
+	return errors.Join(
+		s.set(unix.SOL_SOCKET, unix.SO_SNDBUFFORCE, socketBuffer),
+		s.set(unix.SOL_SOCKET, unix.SO_RCVBUFFORCE, socketBuffer),
+	) == nil
 }
 
 // setAlgorithm also checks that the choice has taken effect.
