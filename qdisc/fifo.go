@@ -11,12 +11,22 @@ import (
 // FIFO at a time.
 type FIFO struct {
 	head, tail *Packet
-	slots      []*Packet // the same packets in no order, for drawing
-	bytes      unit.Bytes
+	// The same packets have numbered slots in no order, for drawing. A queue that seldom holds two seldom touches the slice.
+	firstSlot *Packet
+	moreSlots []*Packet
+	count     int
+	bytes     unit.Bytes
 }
 
 // Len is the number of packets.
-func (f *FIFO) Len() int { return len(f.slots) }
+func (f *FIFO) Len() int { return f.count }
+
+func (f *FIFO) slot(number int) **Packet {
+	if number == 0 {
+		return &f.firstSlot
+	}
+	return &f.moreSlots[number-1]
+}
 
 // Bytes is the size of all packets.
 func (f *FIFO) Bytes() unit.Bytes { return f.bytes }
@@ -35,14 +45,14 @@ func (f *FIFO) Before(p *Packet) *Packet { return p.prev }
 
 // Push adds a packet at the tail.
 func (f *FIFO) Push(p *Packet) {
-	p.prev, p.next, p.slot = f.tail, nil, int32(len(f.slots))
+	p.prev, p.next, p.slot = f.tail, nil, int32(f.count)
 	if f.tail == nil {
-		f.head = p
+		f.head, f.firstSlot = p, p
 	} else {
-		f.tail.next = p
+		f.tail.next, f.moreSlots = p, append(f.moreSlots[:f.count-1], p)
 	}
 	f.tail = p
-	f.slots = append(f.slots, p)
+	f.count++
 	f.bytes += p.Size()
 }
 
@@ -57,13 +67,12 @@ func (f *FIFO) Pop() *Packet {
 
 // Remove takes out a packet from anywhere in the queue.
 func (f *FIFO) Remove(p *Packet) {
-	last := len(f.slots) - 1
-	if int(p.slot) > last || f.slots[p.slot] != p {
+	if int(p.slot) >= f.count || *f.slot(int(p.slot)) != p {
 		panic("qdisc: removing a packet from a FIFO that does not hold it")
 	}
-	f.slots[p.slot] = f.slots[last]
-	f.slots[p.slot].slot = p.slot
-	f.slots = f.slots[:last]
+	f.count--
+	moved := *f.slot(f.count)
+	*f.slot(int(p.slot)), moved.slot = moved, p.slot
 	if p.prev == nil {
 		f.head = p.next
 	} else {
@@ -81,16 +90,16 @@ func (f *FIFO) Remove(p *Packet) {
 // Draw picks a packet uniformly and leaves it queued. It returns nil if there
 // is none.
 func (f *FIFO) Draw(random *rand.Rand) *Packet {
-	if len(f.slots) == 0 {
+	if f.count == 0 {
 		return nil
 	}
-	return f.slots[random.IntN(len(f.slots))]
+	return *f.slot(random.IntN(f.count))
 }
 
 // DrawOther is [FIFO.Draw] among the packets other than p, which is queued.
 func (f *FIFO) DrawOther(random *rand.Rand, p *Packet) *Packet {
-	if len(f.slots) < 2 {
+	if f.count < 2 {
 		return nil
 	}
-	return f.slots[(int(p.slot)+1+random.IntN(len(f.slots)-1))%len(f.slots)]
+	return *f.slot((int(p.slot) + 1 + random.IntN(f.count-1)) % f.count)
 }

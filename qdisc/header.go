@@ -1,10 +1,9 @@
 package qdisc
 
 import (
-	"encoding/binary"
-
-	"gvisor.dev/gvisor/pkg/tcpip/checksum"
 	"gvisor.dev/gvisor/pkg/tcpip/header"
+
+	"github.com/vrouter-lab/vrouter/internal/hosts/ipsum"
 )
 
 // ECN is the congestion field of an IP header (RFC 3168, section 5).
@@ -60,8 +59,8 @@ func (p *Packet) TTL() uint8 {
 // SetTTL writes the time to live, or in IPv6 the hop limit.
 func (p *Packet) SetTTL(ttl uint8) {
 	if p.Flow.Src.Is4() {
-		ip := header.IPv4(p.data) // RFC 1624, equation 3
-		ip.SetChecksum(^checksum.Combine(checksum.Combine(^ip.Checksum(), ^(uint16(ip.TTL())<<8)), uint16(ttl)<<8))
+		ip := header.IPv4(p.data)
+		ip.SetChecksum(ipsum.Mend(ip.Checksum(), uint16(ip.TTL())<<8, uint16(ttl)<<8))
 		ip.SetTTL(ttl)
 	} else {
 		header.IPv6(p.data).SetHopLimit(ttl)
@@ -76,16 +75,5 @@ func (p *Packet) IsSYN() bool {
 func (p *Packet) fillIPv4Checksum() {
 	ip := header.IPv4(p.data)
 	ip.SetChecksum(0)
-	ip.SetChecksum(^sumIPv4(ip))
-}
-
-// sumIPv4 is RFC 1071's sum of the header. A general routine takes several times as long over so few bytes.
-func sumIPv4(ip header.IPv4) uint16 {
-	var sum uint64
-	for rest := ip[:ip.HeaderLength()]; len(rest) >= 4; rest = rest[4:] {
-		sum += uint64(binary.BigEndian.Uint32(rest))
-	}
-	sum = sum>>32 + sum>>16&0xffff + sum&0xffff
-	sum = sum>>16 + sum&0xffff
-	return uint16(sum>>16 + sum)
+	ip.SetChecksum(ipsum.Of(ip[:ip.HeaderLength()]).Checksum())
 }

@@ -6,6 +6,8 @@ import (
 	"net/netip"
 
 	"gvisor.dev/gvisor/pkg/tcpip/header"
+
+	"github.com/vrouter-lab/vrouter/internal/hosts/ipsum"
 )
 
 var (
@@ -43,7 +45,7 @@ func (p *Packet) parseIPv4() error {
 	if !ip.IsValid(int(p.size)) || int(ip.HeaderLength()) > len(ip) {
 		return errTruncated
 	}
-	if sumIPv4(ip) != 0xffff {
+	if ipsum.Of(ip[:ip.HeaderLength()]).Checksum() != 0 {
 		return errChecksum
 	}
 	p.cutTo(int(ip.TotalLength()))

@@ -3,6 +3,7 @@ package router
 import (
 	"time"
 
+	"github.com/vrouter-lab/vrouter/internal/engine/prefetch"
 	"github.com/vrouter-lab/vrouter/qdisc"
 	"github.com/vrouter-lab/vrouter/router/event"
 )
@@ -12,11 +13,12 @@ import (
 type DelayLine struct {
 	loop  *event.Loop
 	to    Receiver
-	timer *event.Timer
+	timer event.Timer
+	// first is the packet that the timer is set for, or nil. Most lines seldom hold another, and so seldom touch the ring.
+	first *qdisc.Packet
 	ring  []delayed // its length is a power of two
 	head  int
 	count int
-	first [2]delayed // the ring of most lines
 }
 
 type delayed struct {
@@ -36,34 +38,41 @@ type receiverFunc func(p *qdisc.Packet)
 func (f receiverFunc) Receive(p *qdisc.Packet) { f(p) }
 
 func (d *DelayLine) start(loop *event.Loop, to Receiver) {
-	d.loop, d.to, d.ring, d.timer = loop, to, d.first[:], loop.NewTimer(d.release)
+	d.loop, d.to, d.timer = loop, to, loop.TimerFor((*releasing)(d))
 }
 
 // Hold delivers a packet after a delay, but never ahead of an earlier one.
 func (d *DelayLine) Hold(p *qdisc.Packet, delay time.Duration) {
+	until := d.loop.Now() + delay
+	if d.first == nil {
+		d.first = p
+		d.timer.Set(until)
+		return
+	}
 	if d.count == len(d.ring) {
 		d.grow()
 	}
-	until := d.loop.Now() + delay
 	d.ring[(d.head+d.count)&(len(d.ring)-1)] = delayed{until, p}
 	d.count++
-	if d.count == 1 {
-		d.timer.Set(until)
-	}
 }
 
 func (d *DelayLine) grow() {
-	ring := make([]delayed, 2*len(d.ring))
+	ring := make([]delayed, max(2*len(d.ring), 2))
 	copy(ring[copy(ring, d.ring[d.head:]):], d.ring[:d.head])
 	d.ring, d.head = ring, 0
 }
 
-func (d *DelayLine) release() {
-	p := d.ring[d.head].packet
-	d.head = (d.head + 1) & (len(d.ring) - 1)
-	d.count--
+// releasing is a line as the task of its timer.
+type releasing DelayLine
+
+func (d *releasing) Run() {
+	p := d.first
+	d.first = nil
 	if d.count > 0 {
-		d.timer.Set(d.ring[d.head].until)
+		next := d.ring[d.head]
+		d.first, d.head, d.count = next.packet, (d.head+1)&(len(d.ring)-1), d.count-1
+		d.timer.Set(next.until)
+		prefetch.Object(d.first)
 	}
 	d.to.Receive(p)
 }

@@ -73,7 +73,7 @@ type Port struct {
 	loop    *event.Loop
 	queue   *qdisc.Queue
 	watcher Watcher
-	sent    *event.Timer
+	sent    event.Timer
 	sending *qdisc.Packet // or nil
 	bits    float64       // that it takes on the wire
 	sentAt  float64       // the wire's count of bits at which sending is complete
@@ -138,7 +138,7 @@ func NewPort(loop *event.Loop, pool *qdisc.Pool, config PortConfig) (*Port, erro
 		return nil, err
 	}
 	p.wire = newWire(loop.Now(), config.capacity(), 0)
-	p.sent = loop.NewTimer(p.finishSending)
+	p.sent = loop.TimerFor((*finishing)(p))
 	p.inFlight.start(loop, config.To)
 	return p, nil
 }
@@ -235,6 +235,11 @@ func (p *Port) Withheld() float64 {
 	}
 	return p.withheld + max(0, p.wire.by(p.loop.Now())-p.sentAt)
 }
+
+// finishing is a port as the task of its timer.
+type finishing Port
+
+func (f *finishing) Run() { (*Port)(f).finishSending() }
 
 func (p *Port) finishSending() {
 	packet := p.sending

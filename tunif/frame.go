@@ -5,6 +5,8 @@ import (
 
 	"gvisor.dev/gvisor/pkg/tcpip/checksum"
 	"gvisor.dev/gvisor/pkg/tcpip/header"
+
+	"github.com/vrouter-lab/vrouter/internal/hosts/ipsum"
 )
 
 // A frame is what one read or write of a device carries: an offload header, and then one IP packet, or a run of a flow's
@@ -69,7 +71,7 @@ func (o offload) setLengths(packet []byte) {
 	ip := header.IPv4(packet)
 	ip.SetTotalLength(uint16(len(packet)))
 	ip.SetChecksum(0)
-	ip.SetChecksum(^checksum.Checksum(packet[:o.transport], 0))
+	ip.SetChecksum(ipsum.Of(packet[:o.transport]).Checksum())
 }
 
 // checksumField is where the transport's checksum lies in a packet.

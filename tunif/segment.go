@@ -5,6 +5,8 @@ import (
 
 	"gvisor.dev/gvisor/pkg/tcpip/checksum"
 	"gvisor.dev/gvisor/pkg/tcpip/header"
+
+	"github.com/vrouter-lab/vrouter/internal/hosts/ipsum"
 )
 
 // segment is a packet on its way to the kernel. Its kind is onePacket, which nothing joins, unless
@@ -90,7 +92,7 @@ func (s segment) followsInIP(before segment) bool {
 // isIntact reports whether the segment has all its checksums, and they are right.
 func (s segment) isIntact() bool {
 	const right = 0xffff
-	if isIPv4(s.packet) && checksum.Checksum(s.packet[:s.transport], 0) != right ||
+	if isIPv4(s.packet) && ipsum.Of(s.packet[:s.transport]).Checksum() != 0 ||
 		s.kind == udp && header.UDP(s.packet[s.transport:]).Checksum() == 0 {
 		return false
 	}

@@ -36,6 +36,8 @@ type Options struct {
 	Series bool
 	// Capture, if set, is given the packets at the ports under study, as pcapng.
 	Capture io.Writer
+
+	withoutForesight bool // for tests
 }
 
 // Outside is a host that is not emulated.
@@ -61,6 +63,7 @@ type Engine struct {
 	chosenPorts  map[receiver]int // the numbers of the flows whose groups name a port
 	attached     *attachedFlows   // by negative tags
 	sharing      *sharing
+	foresight    *foresight // nil in a small lab
 	load         load
 	uncounted    tally // of packets in no flow
 	discarded    map[string]int64
@@ -120,10 +123,12 @@ func (e *Engine) buildNetwork() error {
 			receivers[n] = e.hosts[n]
 		}
 	}
+	e.foresight = newForesight(e)
 	for i := range e.plan.Ports {
-		p, err := e.newPort(&e.plan.Ports[i], receivers[e.plan.Ports[i].To])
+		planned := &e.plan.Ports[i]
+		p, err := e.newPort(planned, e.foresight.before(planned, receivers[planned.To]))
 		if err != nil {
-			return fmt.Errorf("port %s: %w", e.plan.Ports[i].Name, err)
+			return fmt.Errorf("port %s: %w", planned.Name, err)
 		}
 		e.ports, wires[i] = append(e.ports, p), p.wire
 		if h := e.hosts[p.From]; h != nil {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"net/netip"
 	"strconv"
 	"time"
@@ -29,7 +30,9 @@ type flow struct {
 	src     netip.Addr
 	// sink is where delivery counts: at the receiver, or for a ping back at the sender.
 	sink router.Node
-	send func(p *qdisc.Packet)
+	// jitter holds each packet back at random. It is nil without SendJitter.
+	jitter     *router.DelayLine
+	jitterRand *rand.Rand
 
 	meter
 	claim      *claim        // nil unless the flow is long
@@ -80,10 +83,9 @@ func (e *Engine) launch(g *group, index int) error {
 	if f.awaited {
 		e.unfinished++
 	}
-	f.send = e.hosts[f.From].uplink.Send
 	if f.SendJitter > 0 {
-		line, random := router.NewDelayLine(e.Loop, f.send), seeded.Stream(e.plan.Seed, "jitter", g.Name, strconv.Itoa(index))
-		f.send = func(p *qdisc.Packet) { line.Hold(p, time.Duration(random.Int64N(int64(f.SendJitter)))) }
+		f.jitter = router.NewDelayLine(e.Loop, e.hosts[f.From].uplink.Send)
+		f.jitterRand = seeded.Stream(e.plan.Seed, "jitter", g.Name, strconv.Itoa(index))
 	}
 
 	from, errFrom := e.hosts[f.From].sockets()
@@ -109,6 +111,15 @@ func (e *Engine) launch(g *group, index int) error {
 	e.flows, g.flows = append(e.flows, f), append(g.flows, f)
 	f.enterContests()
 	return g.Workload.Launch(&f.traffic)
+}
+
+// send takes a packet on its way to the sender's link.
+func (f *flow) send(p *qdisc.Packet, uplink *router.Port) {
+	if f.jitter == nil {
+		uplink.Send(p)
+	} else {
+		f.jitter.Hold(p, time.Duration(f.jitterRand.Int64N(int64(f.SendJitter))))
+	}
 }
 
 // classify returns the tag of the flow whose data a packet carries, or 0.

@@ -101,7 +101,7 @@ func (h *endHost) send(p *qdisc.Packet) {
 		h.sendAttached(p)
 	case e.flows[p.Tag-1].From == h.node:
 		e.tallyOf(p).sent++
-		e.flows[p.Tag-1].send(p)
+		e.flows[p.Tag-1].send(p, h.uplink)
 	default: // the answer to a ping
 		p.Waited = e.flows[p.Tag-1].requestWaited
 		h.uplink.Send(p)

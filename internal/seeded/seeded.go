@@ -15,5 +15,12 @@ import (
 // two policies under one seed meet the same traffic.
 func Stream(seed uint64, name ...string) *rand.Rand {
 	sum := sha256.Sum256([]byte(suggest.Canonical(fmt.Sprintf("%d %q", seed, name))))
-	return rand.New(rand.NewPCG(binary.LittleEndian.Uint64(sum[:]), binary.LittleEndian.Uint64(sum[8:])))
+	// One allocation, so that a draw meets one cache line.
+	both := &struct {
+		rand.Rand
+		source rand.PCG
+	}{}
+	both.source.Seed(binary.LittleEndian.Uint64(sum[:]), binary.LittleEndian.Uint64(sum[8:]))
+	both.Rand = *rand.New(&both.source)
+	return &both.Rand
 }

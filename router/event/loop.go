@@ -47,23 +47,32 @@ func (l *Loop) Stopped() bool { return l.stopped }
 func (l *Loop) run(first entry) {
 	l.pending.dropFirst()
 	l.now, first.timer.sequence = first.at, unset
-	first.timer.run()
+	first.timer.task.Run()
 }
 
 // Timer calls a function at a time. It can be set again and again without
 // allocating.
 type Timer struct {
 	loop     *Loop
-	run      func()
+	task     Task
 	sequence uint64 // of its entry in the schedule, or unset
 }
 
 const unset = 0
 
 // NewTimer returns a timer that is not yet set.
-func (l *Loop) NewTimer(run func()) *Timer {
-	return &Timer{loop: l, run: run}
-}
+func (l *Loop) NewTimer(run func()) *Timer { return new(l.TimerFor(funcTask(run))) }
+
+// Task is what a timer does.
+type Task interface{ Run() }
+
+type funcTask func()
+
+func (f funcTask) Run() { f() }
+
+// TimerFor is [Loop.NewTimer] for a timer that is a field of its task, so that in a large lab both come into
+// the cache together. Do not copy the timer once it has been set.
+func (l *Loop) TimerFor(task Task) Timer { return Timer{loop: l, task: task} }
 
 // At returns a timer that is set for a time.
 func (l *Loop) At(at time.Duration, run func()) *Timer {
@@ -79,7 +88,7 @@ func (t *Timer) Set(at time.Duration) {
 	l := t.loop
 	l.sequence++
 	t.sequence = l.sequence
-	l.pending.add(entry{at: max(at, l.now), sequence: l.sequence, timer: t})
+	l.pending.add(l.now, entry{at: max(at, l.now), sequence: l.sequence, timer: t})
 }
 
 // Stop cancels the timer and reports whether it was set.

@@ -43,7 +43,7 @@ func TestTimersFireAsASortedListWould(t *testing.T) {
 	})
 }
 
-// Timers set and stop each other as they fire, so that entries pass between the list and the heap, and void ones are cleared out.
+// Timers set and stop each other as they fire, so that entries pass between the list and the heaps, and void ones are cleared out.
 func TestTimersThatSetOthersFireAsASearchWould(t *testing.T) {
 	type setting struct {
 		at   time.Duration
@@ -55,7 +55,7 @@ func TestTimersThatSetOthersFireAsASearchWould(t *testing.T) {
 		timers := make([]*event.Timer, count)
 		set := func(id int) {
 			turn++
-			model[id] = setting{loop.Now() + time.Duration(random.IntN(1<<random.IntN(12))), turn}
+			model[id] = setting{loop.Now() + time.Duration(random.IntN(1<<random.IntN(12)))*50*time.Microsecond, turn}
 			timers[id].Set(model[id].at)
 		}
 		for id := range timers {

@@ -44,7 +44,7 @@ func (h *Host) receiveSegment(p *qdisc.Packet) {
 	if segment.Flags()&synAck == syn && slices.Contains(h.portsWithoutSACK, key.port) {
 		hideSACKOffer(segment)
 	}
-	c := h.find(key)
+	c := h.connections.find(key)
 	if c == nil && segment.Flags()&synAck == syn {
 		c = h.expect(key)
 	}
@@ -76,7 +76,7 @@ func (h *Host) receiveSegment(p *qdisc.Packet) {
 
 // inspectOutbound runs under gVisor's locks, on a segment that it has written. It reports whether to send it.
 func (h *Host) inspectOutbound(p *qdisc.Packet) bool {
-	c, segment := h.find(keyOf(p.Flow.Dst, p.Flow.DstPort, p.Flow.SrcPort)), segmentOf(p)
+	c, segment := h.connections.find(keyOf(p.Flow.Dst, p.Flow.DstPort, p.Flow.SrcPort)), segmentOf(p)
 	switch {
 	case c == nil:
 		return !h.senderPorts.reclaiming
@@ -87,7 +87,7 @@ func (h *Host) inspectOutbound(p *qdisc.Packet) bool {
 		c.handshake.send(h.loop.Now(), segment)
 	case segment.Flags()&header.TCPFlagRst != 0 && c.expiry != nil:
 		c.expiry.Stop()
-		h.forget(c.key)
+		h.connections.remove(c.key)
 	}
 	if c.tcp.established() {
 		c.template.learn(p, segment)
@@ -109,19 +109,12 @@ func (c *connection) finishSegment(p *qdisc.Packet, segment tcpSegment) bool {
 	return kind != withheld
 }
 
-// find returns a connection, or nil.
-func (h *Host) find(key connectionKey) *connection { return h.connections.find(key) }
-
-func (h *Host) remember(c *connection) { h.connections.add(c) }
-
-func (h *Host) forget(key connectionKey) { h.connections.remove(key) }
-
 // expect remembers a handshake until a listener accepts it, or it must have failed.
 func (h *Host) expect(key connectionKey) *connection {
 	const longestHandshake = 5 * time.Minute
 	c := &connection{key: key}
-	h.remember(c)
-	c.expiry = h.loop.At(h.loop.Now()+longestHandshake, func() { h.forget(key) })
+	h.connections.add(c)
+	c.expiry = h.loop.At(h.loop.Now()+longestHandshake, func() { h.connections.remove(key) })
 	return c
 }
 
@@ -133,6 +126,6 @@ func (c *connection) close() {
 			c.Abort()
 		}
 	}
-	c.host.forget(c.key)
+	c.host.connections.remove(c.key)
 	c.endpoint.close()
 }

@@ -6,6 +6,7 @@ type connections struct {
 	others map[connectionKey]*connection
 }
 
+// find returns nil if there is none.
 func (t *connections) find(key connectionKey) *connection {
 	if t.first != nil && t.first.key == key {
 		return t.first

@@ -120,7 +120,7 @@ func TestAResetEndsWithAnError(t *testing.T) {
 			n.tap = func(p *qdisc.Packet, _ bool) bool { count++; return hasData(p) && count%20 == 0 }
 			s := n.transfer(t, v.options, socket.Endless)
 			n.RunUntil(10 * oneWay)
-			peer := n.server.find(keyOf(n.client.addrLike(n.at.Addr()), s.Port(), n.at.Port()))
+			peer := n.server.connections.find(keyOf(n.client.addrLike(n.at.Addr()), s.Port(), n.at.Port()))
 			if afterFIN {
 				succeed(t, asError(peer.Shutdown(tcpip.ShutdownWrite)))
 				n.RunUntil(15 * oneWay)

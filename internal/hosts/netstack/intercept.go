@@ -116,7 +116,7 @@ func (i *Interceptor) Receive(p *qdisc.Packet) {
 		writeACE(segment, 0)
 	}
 	switch r := i.requests[key]; {
-	case r == nil && opens && host.find(key.inHost()) == nil:
+	case r == nil && opens && host.connections.find(key.inHost()) == nil:
 		i.ask(key, p)
 	case r == nil:
 		host.Receive(p)
@@ -244,9 +244,9 @@ func (r *Request) checkHandshake() {
 
 func (r *Request) abandon(why error) {
 	host := r.interceptor.hostFor(r.ends.local.Addr())
-	if c := host.find(r.ends.inHost()); c != nil && c.expiry != nil {
+	if c := host.connections.find(r.ends.inHost()); c != nil && c.expiry != nil {
 		c.expiry.Stop()
-		host.forget(c.key)
+		host.connections.remove(c.key)
 	}
 	r.expiry.Stop()
 	delete(r.interceptor.requests, r.ends)

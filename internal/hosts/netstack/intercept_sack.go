@@ -25,7 +25,7 @@ func (i *Interceptor) missingSACKs(p *qdisc.Packet) []header.SACKBlock {
 	if host == nil || segment.size > 0 || segment.Flags()&(synAck|header.TCPFlagRst) != header.TCPFlagAck {
 		return nil
 	}
-	c := host.find(keyOf(p.Flow.Dst, p.Flow.DstPort, p.Flow.SrcPort))
+	c := host.connections.find(keyOf(p.Flow.Dst, p.Flow.DstPort, p.Flow.SrcPort))
 	if c == nil || !c.tcp.established() || !c.tcp.endpoint.SACKPermitted {
 		return nil
 	}

@@ -56,10 +56,10 @@ func (h *Host) listen(at netip.AddrPort, lone bool, accepted func(c *connection)
 
 // adopt returns the connection whose handshake has just ended.
 func (h *Host) adopt(key connectionKey) *connection {
-	c := h.find(key)
+	c := h.connections.find(key)
 	if c == nil || c.expiry == nil {
 		c = &connection{key: key}
-		h.remember(c)
+		h.connections.add(c)
 	} else {
 		c.expiry.Stop()
 		c.expiry = nil

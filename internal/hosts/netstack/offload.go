@@ -7,6 +7,7 @@ import (
 	"gvisor.dev/gvisor/pkg/tcpip/header"
 	"gvisor.dev/gvisor/pkg/tcpip/seqnum"
 
+	"github.com/vrouter-lab/vrouter/internal/hosts/ipsum"
 	"github.com/vrouter-lab/vrouter/qdisc"
 )
 
@@ -61,7 +62,7 @@ func (c *connection) sendCopy(seq seqnum.Value, size int, blocks []header.SACKBl
 		addresses = packet[8:header.IPv6MinimumSize]
 	} else {
 		ip := header.IPv4(packet)
-		ip.SetChecksum(mended(ip.Checksum(), ip.TotalLength(), uint16(p.Size())))
+		ip.SetChecksum(ipsum.Mend(ip.Checksum(), ip.TotalLength(), uint16(p.Size())))
 		ip.SetTotalLength(uint16(p.Size()))
 		addresses = packet[12:header.IPv4MinimumSize]
 	}
@@ -77,27 +78,12 @@ func (c *connection) sendCopy(seq seqnum.Value, size int, blocks []header.SACKBl
 		header.EncodeSACKBlocks(blocks, option[2:])
 	}
 	segment.SetChecksum(0)
-	sum := sumWords(addresses) + uint64(header.TCPProtocolNumber) + uint64(headerSize+size) + sumWords(segment.TCP) // zeros add nothing
-	segment.SetChecksum(^fold(sum))
-	_ = p.Parse() // as the original did
+	pseudoHeader := ipsum.Of(addresses) + ipsum.Sum(header.TCPProtocolNumber) + ipsum.Sum(headerSize+size)
+	segment.SetChecksum((pseudoHeader + ipsum.Of(segment.TCP)).Checksum()) // zeros add nothing
+	_ = p.Parse()                                                          // as the original did
 	if c.finishSegment(p, segment) {
 		c.host.Send(p)
 	} else {
 		c.host.pool.Put(p)
 	}
-}
-
-// sumWords and fold are RFC 1071's sum, for a few whole words.
-func sumWords(words []byte) (sum uint64) {
-	for ; len(words) >= 4; words = words[4:] {
-		sum += uint64(binary.BigEndian.Uint32(words))
-	}
-	return sum
-}
-
-func fold(sum uint64) uint16 {
-	for sum > 0xffff {
-		sum = sum>>16 + sum&0xffff
-	}
-	return uint16(sum)
 }

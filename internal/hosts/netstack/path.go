@@ -46,7 +46,7 @@ func (h *Host) quotedConnection(p *qdisc.Packet, peer netip.Addr) *connection {
 		return nil
 	}
 	segment := header.TCP(quoted[ipHeader:])
-	return h.find(keyOf(peer, segment.DestinationPort(), segment.SourcePort()))
+	return h.connections.find(keyOf(peer, segment.DestinationPort(), segment.SourcePort()))
 }
 
 // readTooBig fails for any other message, and for an MTU that no link can have. Only the second has an address.

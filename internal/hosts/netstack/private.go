@@ -9,11 +9,14 @@ import (
 	"time"
 	"unsafe"
 
+	"gvisor.dev/gvisor/pkg/atomicbitops"
 	"gvisor.dev/gvisor/pkg/tcpip"
 	"gvisor.dev/gvisor/pkg/tcpip/header"
 	"gvisor.dev/gvisor/pkg/tcpip/seqnum"
 	"gvisor.dev/gvisor/pkg/tcpip/stack"
 	"gvisor.dev/gvisor/pkg/tcpip/transport/tcp"
+
+	"github.com/vrouter-lab/vrouter/internal/engine/prefetch"
 )
 
 //go:linkname drainQueue gvisor.dev/gvisor/pkg/tcpip/transport/tcp.(*processor).drainQueue
@@ -48,6 +51,7 @@ var (
 	endpointScoreboard = locate[*tcp.SACKScoreboard](endpointType, "scoreboard")
 	endpointHandshake  = locate[unsafe.Pointer](endpointType, "h")
 	endpointBuffered   = locate[int](endpointType, "sndQueueInfo", "TCPSndBufState", "SndBufUsed")
+	endpointState      = locate[atomicbitops.Uint32](endpointType, "state")
 	endpointSACKs      = locate[tcp.SACKInfo](endpointType, "sack")
 
 	scoreboardMSS     = locate[uint16](reflect.TypeFor[tcp.SACKScoreboard](), "smss")
@@ -156,6 +160,14 @@ func (c control) established() bool { return c.TCPSenderState != nil }
 func (c control) alive() bool {
 	state := c.endpoint.EndpointState()
 	return state != tcp.StateError && state != tcp.StateClose
+}
+
+// listMemory lists what the offloads use.
+func (c control) listMemory(l *prefetch.List) {
+	prefetch.Add(l, c.TCPSenderState)
+	prefetch.Add(l, &c.endpoint.TCPEndpointStateInner)
+	prefetch.Add(l, endpointState.in(unsafe.Pointer(c.endpoint)))
+	prefetch.AddFront(l, receiverState.in(c.receiver), 3)
 }
 
 // The receiver.

@@ -22,7 +22,7 @@ type rackDriver struct {
 	*connection
 	recovery  *recovery.Sender
 	algorithm congestion.Algorithm
-	alarm     *event.Timer
+	alarm     event.Timer
 	alarmAt   time.Duration
 
 	origin     seqnum.Value // of the first byte
@@ -51,7 +51,7 @@ const (
 func newRACKDriver(c *connection, options socket.TCP) *rackDriver {
 	d := &rackDriver{connection: c, algorithm: options.CC.New(c.host.Rand), alarmAt: unit.Forever}
 	d.origin, d.windowEnd = c.tcp.SndNxt, recovery.Seq(c.tcp.SndWnd)
-	d.alarm = c.host.loop.NewTimer(d.ring)
+	d.alarm = c.host.loop.TimerFor(d)
 	c.tcp.setWindow(0, 0)
 	c.tcp.silenceTimer()
 	c.tcp.replaceCongestionControl(noCongestionControl{})
@@ -164,7 +164,8 @@ func (d *rackDriver) catchUp() {
 	}
 }
 
-func (d *rackDriver) ring() {
+// Run is the alarm's task.
+func (d *rackDriver) Run() {
 	d.alarmAt = unit.Forever
 	if !d.tcp.alive() {
 		return

@@ -4,10 +4,10 @@ import (
 	"encoding/binary"
 	"time"
 
-	"gvisor.dev/gvisor/pkg/tcpip/checksum"
 	"gvisor.dev/gvisor/pkg/tcpip/header"
 	"gvisor.dev/gvisor/pkg/tcpip/seqnum"
 
+	"github.com/vrouter-lab/vrouter/internal/hosts/ipsum"
 	"github.com/vrouter-lab/vrouter/qdisc"
 )
 
@@ -86,10 +86,5 @@ func setFlags(segment tcpSegment, flags header.TCPFlags) {
 }
 
 func mendChecksum(segment tcpSegment, before, after uint16) {
-	segment.SetChecksum(mended(segment.Checksum(), before, after))
-}
-
-// mended is a checksum after one word has changed (RFC 1624, equation 3).
-func mended(sum, before, after uint16) uint16 {
-	return ^checksum.Combine(checksum.Combine(^sum, ^before), after)
+	segment.SetChecksum(ipsum.Mend(segment.Checksum(), before, after))
 }

@@ -52,7 +52,7 @@ func (s *sender) connect() error {
 		return err
 	}
 	s.port, s.key = port, keyOf(s.to.Addr(), s.to.Port(), port)
-	s.host.remember(s.connection)
+	s.host.connections.add(s.connection)
 
 	// SACK is a setting of the whole stack, which Connect reads for the SYN.
 	err = s.host.setTCPOption(new(tcpip.TCPSACKEnabled(s.options.SACK)))
