@@ -1,6 +1,7 @@
 package app
 
 import (
+	"encoding/json"
 	"io"
 	"slices"
 	"strings"
@@ -72,4 +73,28 @@ func tableText(t compare.Table) string {
 
 func (t *table) print(c *cli.Context) error {
 	return writeTables(c, compare.Table{Headings: t.rows[0], Keys: t.leftColumns, Rows: t.rows[1:]})
+}
+
+// paragraph wraps text for a terminal.
+func paragraph(text string) string {
+	const width = 100
+	var out strings.Builder
+	column := 0
+	for word := range strings.FieldsSeq(text) {
+		if column+len(word) >= width {
+			out.WriteByte('\n')
+			column = 0
+		} else if column > 0 {
+			out.WriteByte(' ')
+		}
+		out.WriteString(word)
+		column += len(word) + 1
+	}
+	return out.String() + "\n"
+}
+
+func writeJSON[T any](w io.Writer, value T) error {
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", " ")
+	return encoder.Encode(value)
 }

@@ -1,6 +1,8 @@
 package app
 
 import (
+	"fmt"
+
 	"github.com/urfave/cli/v2"
 
 	"github.com/vrouter-lab/vrouter/congestion"
@@ -28,45 +30,24 @@ func sendersCommand() *cli.Command {
 }
 
 func showSenders(c *cli.Context) error {
-	if err := needArguments(c, 0, 1); err != nil {
-		return err
-	}
-	names := congestion.Names()
-	if c.Args().Present() {
-		names = c.Args().Slice()
-	}
-	senders, err := lookUpSenders(names)
-	switch {
-	case err != nil:
-		return badInput("sender %v", err)
-	case c.Bool("json"):
-		return writeJSON(c.App.Writer, senders)
-	case c.Args().Present():
-		return senders[0].asPolicy().print(c)
-	}
-	t := newTable("sender", "summary").alignLeft(2)
-	for _, s := range senders {
-		t.add(s.Name, s.Summary)
-	}
-	return t.print(c)
+	return showRegistry(c, "sender", congestion.Names(), lookUpSenders)
 }
 
 func lookUpSenders(names []string) (senders []senderInfo, _ error) {
 	for _, name := range names {
 		spec, params, err := congestion.Lookup(name)
 		if err != nil {
-			return nil, err
+			return nil, fmt.Errorf("sender %w", err)
 		}
 		senders = append(senders, senderInfo{spec.Name, spec.Summary, spec.Source, spec.Rule, append([]congestion.Param{}, params...)})
 	}
 	return senders, nil
 }
 
-// asPolicy lets a sender be printed as a policy is.
-func (s senderInfo) asPolicy() policyInfo {
-	p := policyInfo{Name: s.Name, Summary: s.Summary, Source: s.Source, Rule: s.Rule}
+func (s senderInfo) describe() description {
+	d := description{Name: s.Name, Summary: s.Summary, Source: s.Source, Rule: s.Rule}
 	for _, param := range s.Parameters {
-		p.Parameters = append(p.Parameters, qdisc.Param(param))
+		d.Parameters = append(d.Parameters, qdisc.Param(param))
 	}
-	return p
+	return d
 }
