@@ -34,9 +34,7 @@ func checkCommand() *cli.Command {
 			if err != nil {
 				return err
 			}
-			for _, warning := range p.Warnings {
-				newLogger(c.App.ErrWriter).Warn(warning)
-			}
+			warn(c, p.Warnings)
 			return describePlan(c.App.Writer, p)
 		},
 	}

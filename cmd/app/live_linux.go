@@ -60,9 +60,7 @@ func labUp(c *cli.Context) error {
 		if err != nil {
 			return err
 		}
-		for _, warning := range p.Warnings {
-			newLogger(c.App.ErrWriter).Warn(warning)
-		}
+		warn(c, p.Warnings)
 		return superviseLab(c, name, lab, outputs)
 	})
 }
@@ -128,9 +126,7 @@ func labSet(c *cli.Context) error {
 		if err != nil {
 			return err
 		}
-		for _, warning := range change.Warnings {
-			newLogger(c.App.ErrWriter).Warn(warning)
-		}
+		warn(c, change.Warnings)
 		return writeChange(c, args[2:], change.Port)
 	})
 }

@@ -16,7 +16,6 @@ import (
 
 	"github.com/vrouter-lab/vrouter/internal/results/chart"
 	"github.com/vrouter-lab/vrouter/internal/results/compare"
-	"github.com/vrouter-lab/vrouter/internal/results/folder"
 	"github.com/vrouter-lab/vrouter/internal/results/plot"
 	"github.com/vrouter-lab/vrouter/internal/results/report"
 )
@@ -76,13 +75,9 @@ func plotFolder(c *cli.Context) error {
 	if write == nil {
 		return badInput("--out %q has no known ending; end it in .svg, .pdf or .png", c.String("out"))
 	}
-	f, err := folder.Open(c.Args().First())
+	f, runs, missing, err := loadResults(c.Args().First())
 	if err != nil {
 		return err
-	}
-	runs, missing := f.LoadAll()
-	if len(runs) == 0 {
-		return errors.New(report.Incomplete(f, missing))
 	}
 	if len(missing) > 0 {
 		warn(c, []string{report.Incomplete(f, missing)})

@@ -28,28 +28,33 @@ func reportCommand() *cli.Command {
 
 // reportOnFolder presents whatever runs a folder has, and writes its report.
 func reportOnFolder(c *cli.Context, dir string) error {
-	f, err := folder.Open(dir)
+	f, runs, missing, err := loadResults(dir)
 	if err != nil {
 		return err
 	}
-	runs, missing := f.LoadAll()
-	if len(runs) == 0 {
-		return errors.New(report.Incomplete(f, missing))
-	}
 	return errors.Join(printResults(c, runs, f.Axes, f.Baseline), writeReport(c, f, runs, missing))
+}
+
+// loadResults reads a result folder, and refuses one that has no run to show.
+func loadResults(dir string) (f *folder.Folder, runs []result.Run, missing []folder.Run, err error) {
+	f, err = folder.Open(dir)
+	if err != nil {
+		return nil, nil, nil, err
+	}
+	runs, missing = f.LoadAll()
+	if len(runs) == 0 {
+		return nil, nil, nil, errors.New(report.Incomplete(f, missing))
+	}
+	return f, runs, missing, nil
 }
 
 func writeReport(c *cli.Context, f *folder.Folder, runs []result.Run, missing []folder.Run) error {
 	log := newLogger(c.App.ErrWriter)
 	path, err := report.Write(f, runs, missing)
 	for err == nil && f.Overtaken(missing) {
-		f, err = folder.Open(f.Path)
+		f, runs, missing, err = loadResults(f.Path)
 		if err != nil {
 			return err
-		}
-		runs, missing = f.LoadAll()
-		if len(runs) == 0 {
-			return errors.New(report.Incomplete(f, missing))
 		}
 		path, err = report.Write(f, runs, missing)
 	}
