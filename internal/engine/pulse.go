@@ -14,8 +14,7 @@ import (
 // Pulse is a bottleneck since the last pulse.
 type Pulse struct {
 	Port, Policy    string
-	Rate            unit.Rate // carried
-	Utilization     result.Number
+	Rate            unit.Rate     // carried
 	QueueDelay      result.Number // mean, in milliseconds
 	Dropped, Marked int64
 	// Top is the flows across the port that delivered most, fastest first.
@@ -62,7 +61,7 @@ func (e *Engine) Pulse() []Pulse {
 		slices.SortStableFunc(top, func(a, b FlowRate) int { return cmp.Compare(b.Rate, a.Rate) })
 		pulses = append(pulses, Pulse{
 			Port: p.Name, Policy: p.wire.Queue().Config().Name(), Rate: unit.Rate(d.carried / max(span, time.Nanosecond).Seconds()),
-			Utilization: d.utilization(), QueueDelay: d.meanDelay(), Dropped: d.dropped, Marked: d.marked,
+			QueueDelay: d.meanDelay(), Dropped: d.dropped, Marked: d.marked,
 			Top: top[:min(len(top), mostTop)],
 		})
 	}
