@@ -8,7 +8,6 @@ import (
 	"gvisor.dev/gvisor/pkg/tcpip"
 	"gvisor.dev/gvisor/pkg/tcpip/header"
 
-	"github.com/vrouter-lab/vrouter/internal/labfile/plan"
 	"github.com/vrouter-lab/vrouter/router"
 )
 
@@ -20,16 +19,8 @@ func (deaf) Deliver([]byte) {}
 
 func attend(t *testing.T) *Engine {
 	t.Helper()
-	source, _ := plan.Parse("lab", []byte("{buffer: 10, dumbbell: {rate: 8Mbit}}"))
-	p, err := source.Resolve()
-	if err != nil {
-		t.Fatal(err)
-	}
-	e, err := New(p, Options{UntilStopped: true, Series: true, Outside: map[router.Node]Outside{client: deaf{}, server: deaf{}}})
-	if err != nil {
-		t.Fatal(err)
-	}
-	return e
+	outside := map[router.Node]Outside{client: deaf{}, server: deaf{}}
+	return buildLab(t, "{buffer: 10, dumbbell: {rate: 8Mbit}}", Options{UntilStopped: true, Series: true, Outside: outside})
 }
 
 // packet is TCP from the client, with 40 bytes of headers.

@@ -3,13 +3,11 @@ package engine
 import (
 	"math"
 	"testing"
-
-	"github.com/vrouter-lab/vrouter/internal/labfile/plan"
 )
 
 // The spare 2 Mbit/s go by quantum, so by rate. Most packets are dropped beside an idle wire, which is no cause for a warning.
 func TestClassesShareAShaperOnAFastLink(t *testing.T) {
-	source, _ := plan.Parse("lab", []byte(`
+	run := runLab(t, `
 duration: 3s
 warmup: 1s
 hosts: {a: {}, b: {}, s: {}}
@@ -30,19 +28,8 @@ links:
       tc filter add dev e protocol ip u32 match ip src a flowid 1:10
       tc filter add dev e protocol ip flower ip_proto udp dst_port 443 classid 1:20
 flows: [{from: a, to: s, type: udp, rate: 12Mbit}, {name: secure, from: b, to: s, type: udp, rate: 12Mbit, port: 443}]
-`))
-	p, err := source.Resolve()
-	if err != nil {
-		t.Fatal(err)
-	}
-	e, err := New(p, Options{})
-	if err == nil {
-		err = e.Run(t.Context(), nil)
-	}
-	if err != nil {
-		t.Fatal(err)
-	}
-	run, mbits := e.Result(), map[string]float64{}
+`)
+	mbits := map[string]float64{}
 	for _, port := range run.Ports {
 		for _, class := range port.Classes {
 			mbits[class.Name] = float64(class.Load.Throughput) / 1e6

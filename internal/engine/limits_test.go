@@ -5,7 +5,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/vrouter-lab/vrouter/internal/labfile/plan"
 	"github.com/vrouter-lab/vrouter/qdisc"
 )
 
@@ -22,20 +21,9 @@ func TestOnlyFIFOsAndSchedulersPassForPassive(t *testing.T) {
 }
 
 func TestDefaultsFollowAChangeFromOutside(t *testing.T) {
-	source, err := plan.Parse("test.yaml", []byte("{buffer: 200, dumbbell: {rate: 100kbit}, flows: [{type: tcp, start: 1s}]}"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	p, err := source.Resolve()
-	if err != nil {
-		t.Fatal(err)
-	}
-	e, err := New(p, Options{})
-	if err != nil {
-		t.Fatal(err)
-	}
+	e := buildLab(t, "{buffer: 200, dumbbell: {rate: 100kbit}, flows: [{type: tcp, start: 1s}]}", Options{})
 	for _, set := range [][2]string{{"web:r2", "rate=3Mbit"}, {"r1:r2", "rate=100Mbit"}, {"r2:r1", "rate=100Mbit"}} {
-		change, err := p.ParseChange(set[0], set[1:])
+		change, err := e.plan.ParseChange(set[0], set[1:])
 		if err == nil {
 			_, err = e.Apply(change[0])
 		}

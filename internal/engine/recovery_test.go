@@ -9,18 +9,10 @@ import (
 )
 
 func TestResultsNameTheRecoveryThatRan(t *testing.T) {
-	source, _ := plan.Parse("lab", []byte(`{duration: 1s, dumbbell: {rate: 2Mbit}, flows: [{name: declined, count: 2}, {name: usual},
-  {name: newreno, sack: false}, {name: reno, sack: false, recovery: reno}, {type: ping}]}`))
-	p, err := source.Resolve()
-	if err != nil {
-		t.Fatal(err)
-	}
-	e, err := New(p, Options{})
-	if err != nil {
-		t.Fatal(err)
-	}
+	e := buildLab(t, `{duration: 1s, dumbbell: {rate: 2Mbit}, flows: [{name: declined, count: 2}, {name: usual},
+  {name: newreno, sack: false}, {name: reno, sack: false, recovery: reno}, {type: ping}]}`, Options{})
 	// A server without SACK makes its port decline it, over either IP.
-	receiver, withoutSACK := e.flows[0].To, p.ServedTCP
+	receiver, withoutSACK := e.flows[0].To, e.plan.ServedTCP
 	withoutSACK.SACK = false
 	if err := e.hosts[receiver].emulated.ServeBytes(netip.AddrPortFrom(receiver.Addr6(), plan.FirstPort), withoutSACK); err != nil {
 		t.Fatal(err)

@@ -9,29 +9,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/vrouter-lab/vrouter/internal/labfile/plan"
 	"github.com/vrouter-lab/vrouter/labs/result"
 )
-
-func runLab(t *testing.T, text string) result.Run {
-	t.Helper()
-	source, err := plan.Parse("lab", []byte(strings.ReplaceAll(text, "\t", " ")))
-	if err != nil {
-		t.Fatal(err)
-	}
-	p, err := source.Resolve()
-	if err != nil {
-		t.Fatal(err)
-	}
-	e, err := New(p, Options{})
-	if err == nil {
-		err = e.Run(t.Context(), nil)
-	}
-	if err != nil {
-		t.Fatal(err)
-	}
-	return e.Result()
-}
 
 func within(t *testing.T, what string, got result.Number, want, margin float64) {
 	t.Helper()

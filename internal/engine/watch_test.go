@@ -4,25 +4,12 @@ import (
 	"math"
 	"testing"
 	"time"
-
-	"github.com/vrouter-lab/vrouter/internal/labfile/plan"
 )
 
 // 12 Mbit/s of 1500-byte packets are 1000 a second, of which half fit. A full queue of 50 lasts 100 ms.
 func TestAGlanceMatchesTheArithmeticOfAnOverload(t *testing.T) {
-	source, err := plan.Parse("lab", []byte(`{duration: 12s, warmup: 0s, buffer: 50, dumbbell: {rate: 6Mbit},
-flows: [{name: many, type: udp, count: 20, rate: 500kbit, start: 0s}, {name: one, type: udp, rate: 2Mbit}]}`))
-	if err != nil {
-		t.Fatal(err)
-	}
-	p, err := source.Resolve()
-	if err != nil {
-		t.Fatal(err)
-	}
-	e, err := New(p, Options{})
-	if err != nil {
-		t.Fatal(err)
-	}
+	e := buildLab(t, `{duration: 12s, warmup: 0s, buffer: 50, dumbbell: {rate: 6Mbit},
+flows: [{name: many, type: udp, count: 20, rate: 500kbit, start: 0s}, {name: one, type: udp, rate: 2Mbit}]}`, Options{})
 	watch := e.Watch()
 	var port PortGlance
 	for _, at := range []time.Duration{3 * time.Second, 11 * time.Second} {

@@ -28,25 +28,32 @@ func (n *pair) loseSegments(numbers ...int) {
 	}
 }
 
+// loseTwice loses the data packet of a number, from 1, and its first retransmission. It reports every copy that is sent.
+func (n *pair) loseTwice(number int, onCopy func()) {
+	sent, copies, lost := 0, 0, uint32(0)
+	n.tap = func(p *qdisc.Packet, _ bool) bool {
+		if !hasData(p) {
+			return false
+		}
+		sent++
+		if sent == number {
+			lost = segment(p).SequenceNumber()
+		}
+		if sent < number || segment(p).SequenceNumber() != lost {
+			return false
+		}
+		copies++
+		onCopy()
+		return copies <= 2
+	}
+}
+
 // The segment is the first of a flight, so the duplicate ACKs come a round trip after the timer's last restart.
 func TestFastRetransmitRestartsTheTimer(t *testing.T) {
 	under(t, gVisorsRecovery, func(t *testing.T, v variant) {
-		n, sent, lost := v.pair(t), 0, uint32(0)
+		n := v.pair(t)
 		var copies []time.Duration
-		n.tap = func(p *qdisc.Packet, _ bool) bool {
-			if !hasData(p) {
-				return false
-			}
-			sent++
-			if sent == 21 {
-				lost = segment(p).SequenceNumber()
-			}
-			if sent < 21 || segment(p).SequenceNumber() != lost {
-				return false
-			}
-			copies = append(copies, n.Now())
-			return len(copies) <= 2
-		}
+		n.loseTwice(21, func() { copies = append(copies, n.Now()) })
 		n.transfer(t, v.steady(10), socket.Endless)
 		n.RunUntil(time.Second)
 		if len(copies) != 3 || copies[1]-copies[0] != 2*oneWay || copies[2]-copies[1] != v.options.MinRTO {
@@ -90,21 +97,8 @@ func TestTheWindowAtTheEndOfEachRecovery(t *testing.T) {
 // ns-2 goes from 40 to 20 and 10 under both recoveries.
 func TestATimeoutInRecoveryHalvesTheThresholdAgain(t *testing.T) {
 	under(t, func(v variant) bool { return !v.options.SACK }, func(t *testing.T, v variant) {
-		n, sent, lost, copies := v.pair(t), 0, uint32(0), 0
-		n.tap = func(p *qdisc.Packet, _ bool) bool {
-			if !hasData(p) {
-				return false
-			}
-			sent++
-			if sent == 90 {
-				lost = segment(p).SequenceNumber()
-			}
-			if sent < 90 || segment(p).SequenceNumber() != lost {
-				return false
-			}
-			copies++
-			return copies <= 2
-		}
+		n := v.pair(t)
+		n.loseTwice(90, func() {})
 		s := n.transfer(t, v.steady(40), socket.Endless).(*sender)
 		n.RunUntil(time.Second)
 		if stats := s.Stats(); s.tcp.Ssthresh != 10 || stats.Timeouts != 1 {
