@@ -74,6 +74,16 @@ func TestOneSeedGivesTheSameBytes(t *testing.T) {
 	}
 }
 
+func TestWithSeedIsTheSeedKey(t *testing.T) {
+	lab, err := Load(t, mixed).WithSeed(2)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if run, err := lab.Run(t.Context(), labs.Options{}); err != nil || jsonOf(t, run) != jsonOf(t, Run(t, mixed, "seed=2")) {
+		t.Errorf("the runs differ (%v)", err)
+	}
+}
+
 func TestBuiltInLabsAreValid(t *testing.T) {
 	for _, name := range library.Names() {
 		if err := Load(t, name).Check(); err != nil {

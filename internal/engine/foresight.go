@@ -95,6 +95,7 @@ func (r *routerInSight) renew(l *prefetch.List, edge int, node router.Node, tag 
 	e.ports[up].listMemory(l)
 }
 
+// listMemory takes only the cache lines at the front of each part, where the fields lie that every packet needs.
 func (p *port) listMemory(l *prefetch.List) {
 	prefetch.AddFront(l, p.wire, 6)
 	prefetch.AddFront(l, p.wire.Queue(), 3)

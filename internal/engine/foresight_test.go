@@ -7,23 +7,15 @@ import (
 	"testing"
 
 	"github.com/vrouter-lab/vrouter/internal/engine/prefetch"
-	"github.com/vrouter-lab/vrouter/internal/labfile/plan"
 )
 
 func TestForesightChangesNoResult(t *testing.T) {
-	source, _ := plan.Parse("lab", []byte(`{duration: 3s, policy: fq_codel, dumbbell: {rate: 100Mbit, delay: 5ms}, flows: [
+	const lab = `{duration: 3s, policy: fq_codel, dumbbell: {rate: 100Mbit, delay: 5ms}, flows: [
   {name: long, count: 900}, {name: old, count: 20, sack: false, ip: 6, reverse: true}, {name: short, count: 20, size: 9kB, repeat: 0s},
-  {type: udp, count: 40, rate: 100kbit, send_jitter: 0s}, {type: ping, count: 40}, {type: web, load: 1%}]}`))
-	p, err := source.Resolve()
-	if err != nil {
-		t.Fatal(err)
-	}
+  {type: udp, count: 40, rate: 100kbit, send_jitter: 0s}, {type: ping, count: 40}, {type: web, load: 1%}]}`
 	run := func(options Options) (*Engine, []byte) {
-		e, err := New(p, options)
-		if err == nil {
-			err = e.Run(t.Context(), nil)
-		}
-		if err != nil {
+		e := buildLab(t, lab, options)
+		if err := e.Run(t.Context(), nil); err != nil {
 			t.Fatal(err)
 		}
 		text, err := json.Marshal(e.Result())

@@ -70,4 +70,7 @@ func AddHeld[Interface any](l *List, holder Interface) {
 }
 
 // AddFunc lists what a function value has captured.
-func AddFunc[Func any](l *List, f Func) { l.add(*(*uintptr)(unsafe.Pointer(&f)), 16) }
+func AddFunc[Argument any](l *List, f func(Argument)) {
+	const codeAndReceiver = 16
+	l.add(*(*uintptr)(unsafe.Pointer(&f)), codeAndReceiver)
+}

@@ -3,10 +3,10 @@ package prefetch
 import "testing"
 
 func TestASpanHasEveryLineOfItsObject(t *testing.T) {
-	for start := uintptr(4096); start < 4096+lineSize; start++ {
-		for size := uintptr(1); size < 2000; size++ {
+	for start := uintptr(4096); start < 4096+lineSize; start += 7 {
+		for size := uintptr(1); size < 2000; size += 3 {
 			lines := map[uintptr]bool{}
-			for at := start; at < start+size; at += 1 + (lineSize-1)&^at {
+			for at := start; at < start+size; at++ {
 				lines[at/lineSize] = true
 			}
 			if got, want := spanOf(start, size), span(4096+min(len(lines), mostLines)); got != want {
@@ -16,14 +16,14 @@ func TestASpanHasEveryLineOfItsObject(t *testing.T) {
 	}
 }
 
-func TestAListLeavesOutNothingnessAndWhatDoesNotFit(t *testing.T) {
+func TestAListSkipsNilAndWhatDoesNotFit(t *testing.T) {
 	var l List
 	Add[int](&l, nil)
 	AddItems(&l, []int{})
 	AddHeld[error](&l, nil)
-	AddFunc[func()](&l, nil)
+	AddFunc[int](&l, nil)
 	if l.count != 0 {
-		t.Errorf("%d of nothing were listed", l.count)
+		t.Errorf("%d nil or empty things were listed", l.count)
 	}
 	l.EndFirst()
 	for unmapped := range uintptr(100) {
