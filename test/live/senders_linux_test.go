@@ -109,6 +109,7 @@ dumbbell: {rate: 10Mbit, delay: 20ms}
 flows: [{name: bulk, cc: bbr, start: 0s}]`
 	figures := func(stack string) [5]float64 {
 		run := u.runsOn(stack, lab)[0]
+		t.Logf("%s: warnings %q", stack, run.Warnings)
 		f := run.Series.Flows[0]
 		if !slices.Contains(f.Phase, "probe_bw") || !slices.Contains(f.Phase, "probe_rtt") {
 			t.Fatalf("%s: the phases are %q", stack, slices.Compact(f.Phase))
