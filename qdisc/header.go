@@ -42,7 +42,7 @@ func (p *Packet) setClass(class uint8) {
 	p.class = class
 	if p.Flow.Src.Is4() {
 		p.data[1] = p.class
-		p.fillIPv4Checksum()
+		ipsum.Fill(p.data)
 	} else {
 		p.data[0], p.data[1] = p.data[0]&0xf0|class>>4, p.data[1]&0x0f|class<<4
 	}
@@ -70,10 +70,4 @@ func (p *Packet) SetTTL(ttl uint8) {
 // IsSYN reports whether the packet opens a TCP connection, from either end.
 func (p *Packet) IsSYN() bool {
 	return p.Flow.Protocol == TCP && !p.fragment && header.TCP(p.TransportHead()).Flags().Contains(header.TCPFlagSyn)
-}
-
-func (p *Packet) fillIPv4Checksum() {
-	ip := header.IPv4(p.data)
-	ip.SetChecksum(0)
-	ip.SetChecksum(ipsum.Of(ip[:ip.HeaderLength()]).Checksum())
 }

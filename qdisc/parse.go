@@ -45,7 +45,7 @@ func (p *Packet) parseIPv4() error {
 	if !ip.IsValid(int(p.size)) || int(ip.HeaderLength()) > len(ip) {
 		return errTruncated
 	}
-	if ipsum.Of(ip[:ip.HeaderLength()]).Checksum() != 0 {
+	if !ipsum.IsRight(ip) {
 		return errChecksum
 	}
 	p.cutTo(int(ip.TotalLength()))

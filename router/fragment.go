@@ -5,6 +5,7 @@ import (
 
 	"gvisor.dev/gvisor/pkg/tcpip/header"
 
+	"github.com/vrouter-lab/vrouter/internal/hosts/ipsum"
 	"github.com/vrouter-lab/vrouter/qdisc"
 	"github.com/vrouter-lab/vrouter/qdisc/unit"
 )
@@ -36,8 +37,7 @@ func fragment(p *qdisc.Packet, mtu unit.Bytes, pool *qdisc.Pool) []*qdisc.Packet
 		}
 		ip.SetTotalLength(uint16(len(ip)))
 		ip.SetFlagsFragmentOffset(flags, whole.FragmentOffset()+uint16(offset))
-		ip.SetChecksum(0)
-		ip.SetChecksum(^ip.CalculateChecksum())
+		ipsum.Fill(ip)
 		part.Hops, part.HopsLeft, part.Tag, part.Waited = p.Hops, p.HopsLeft, p.Tag, p.Waited
 		if part.Parse() == nil { // fails only for an offset that no datagram can have
 			parts = append(parts, part)

@@ -7,6 +7,7 @@ import (
 	"gvisor.dev/gvisor/pkg/tcpip"
 	"gvisor.dev/gvisor/pkg/tcpip/header"
 
+	"github.com/vrouter-lab/vrouter/internal/hosts/ipsum"
 	"github.com/vrouter-lab/vrouter/qdisc"
 )
 
@@ -82,7 +83,7 @@ func (r *Router) newPacket(flow qdisc.Flow, class uint8, length int) (p *qdisc.P
 		TOS: class, ID: uint16(r.nextID()), TotalLength: uint16(len(ip)), Protocol: uint8(flow.Protocol),
 		TTL: initialTTL, SrcAddr: src, DstAddr: dst,
 	})
-	ip.SetChecksum(^ip.CalculateChecksum())
+	ipsum.Fill(ip)
 	return p, ip[header.IPv4MinimumSize:]
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"gvisor.dev/gvisor/pkg/tcpip/header"
 
+	"github.com/vrouter-lab/vrouter/internal/hosts/ipsum"
 	"github.com/vrouter-lab/vrouter/qdisc"
 	"github.com/vrouter-lab/vrouter/router/event"
 )
@@ -157,7 +158,6 @@ func (d *partial) join() []byte {
 	ip := header.IPv4(whole)
 	ip.SetTotalLength(uint16(len(ip)))
 	ip.SetFlagsFragmentOffset(0, 0)
-	ip.SetChecksum(0)
-	ip.SetChecksum(^ip.CalculateChecksum())
+	ipsum.Fill(ip)
 	return whole
 }

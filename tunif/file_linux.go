@@ -36,7 +36,8 @@ func (d *Device) attach(fd int) error {
 	if err := unix.IoctlIfreq(fd, unix.TUNSETIFF, request); err != nil {
 		return err
 	}
-	if d.joinsUDP = unix.IoctlSetInt(fd, unix.TUNSETOFFLOAD, tcpOffloads|udpOffloads) == nil; d.joinsUDP {
+	d.joinsUDP = unix.IoctlSetInt(fd, unix.TUNSETOFFLOAD, tcpOffloads|udpOffloads) == nil
+	if d.joinsUDP {
 		return nil
 	}
 	return unix.IoctlSetInt(fd, unix.TUNSETOFFLOAD, tcpOffloads)

@@ -70,8 +70,7 @@ func (o offload) setLengths(packet []byte) {
 	}
 	ip := header.IPv4(packet)
 	ip.SetTotalLength(uint16(len(packet)))
-	ip.SetChecksum(0)
-	ip.SetChecksum(ipsum.Of(packet[:o.transport]).Checksum())
+	ipsum.Fill(ip)
 }
 
 // checksumField is where the transport's checksum lies in a packet.

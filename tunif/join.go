@@ -44,7 +44,8 @@ func (j *joiner) add(packet []byte) {
 		r = &j.runs[len(j.runs)-1]
 		*r = run{first: s, last: s, later: r.later[:0], size: len(packet)}
 	}
-	if j.held++; j.held == mostHeld {
+	j.held++
+	if j.held == mostHeld {
 		j.flush()
 	}
 }

@@ -92,8 +92,7 @@ func (s segment) followsInIP(before segment) bool {
 // isIntact reports whether the segment has all its checksums, and they are right.
 func (s segment) isIntact() bool {
 	const right = 0xffff
-	if isIPv4(s.packet) && ipsum.Of(s.packet[:s.transport]).Checksum() != 0 ||
-		s.kind == udp && header.UDP(s.packet[s.transport:]).Checksum() == 0 {
+	if isIPv4(s.packet) && !ipsum.IsRight(s.packet) || s.kind == udp && header.UDP(s.packet[s.transport:]).Checksum() == 0 {
 		return false
 	}
 	return checksum.Checksum(s.packet[s.transport:], s.pseudoHeaderSum(len(s.packet))) == right
@@ -105,5 +104,5 @@ func (s segment) pseudoHeaderSum(size int) uint16 {
 	if s.kind == udp {
 		protocol = header.UDPProtocolNumber
 	}
-	return checksum.Checksum(s.addresses(), checksum.Combine(uint16(protocol), uint16(size-s.transport)))
+	return ^ipsum.OfPseudoHeader(s.addresses(), protocol, size-s.transport).Checksum()
 }

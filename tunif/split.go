@@ -53,7 +53,7 @@ func (s *splitter) split(frame []byte, handle func(packet []byte)) bool {
 func (o offload) measureHeaders(run []byte) (size int, ok bool) {
 	leastIP := header.IPv6MinimumSize
 	if isIPv4(run) {
-		leastIP = header.IPv4MinimumSize
+		leastIP = max(header.IPv4MinimumSize, int(header.IPv4(run).HeaderLength()))
 	}
 	if !o.unsummed || o.segment == 0 || o.transport < leastIP {
 		return 0, false

@@ -53,7 +53,8 @@ func (r *routerInSight) Receive(p *qdisc.Packet) {
 		prefetch.Object(list)
 		if edge, routersLeft, ok := r.Routes.Next(r.Node, to); ok && routersLeft == 0 {
 			list.FetchFirst()
-			if r.packets++; r.packets%packetsPerRenewal == 0 {
+			r.packets++
+			if r.packets%packetsPerRenewal == 0 {
 				list.FetchSecond()
 				r.renew(list, edge, to, p.Tag)
 			}

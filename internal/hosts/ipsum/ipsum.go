@@ -1,18 +1,37 @@
 // Package ipsum is the Internet checksum of headers. A general routine takes several times as long over so few bytes.
 package ipsum
 
-import "encoding/binary"
+import (
+	"encoding/binary"
+
+	"gvisor.dev/gvisor/pkg/tcpip"
+	"gvisor.dev/gvisor/pkg/tcpip/header"
+)
 
 // Sum is RFC 1071's, with its carries still to be folded in. Sums and small numbers can be added to it.
 type Sum uint64
 
 // Of sums a header, whose size is a multiple of four.
-func Of(header []byte) (sum Sum) {
-	for ; len(header) >= 4; header = header[4:] {
-		sum += Sum(binary.BigEndian.Uint32(header))
+func Of(words []byte) (sum Sum) {
+	for ; len(words) >= 4; words = words[4:] {
+		sum += Sum(binary.BigEndian.Uint32(words))
 	}
 	return sum
 }
+
+// OfPseudoHeader sums both addresses, a protocol, and the size of that protocol's header and data.
+func OfPseudoHeader(addresses []byte, protocol tcpip.TransportProtocolNumber, size int) Sum {
+	return Of(addresses) + Sum(protocol) + Sum(size)
+}
+
+// Fill writes an IPv4 header's checksum.
+func Fill(ip header.IPv4) {
+	ip.SetChecksum(0)
+	ip.SetChecksum(Of(ip[:ip.HeaderLength()]).Checksum())
+}
+
+// IsRight checks an IPv4 header's checksum.
+func IsRight(ip header.IPv4) bool { return Of(ip[:ip.HeaderLength()]).Checksum() == 0 }
 
 // Checksum is the field's value, if the sum was taken with 0 there. With a right value there, it is 0.
 func (s Sum) Checksum() uint16 {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"net/netip"
 	"time"
 
@@ -15,7 +16,7 @@ import (
 )
 
 // wholeBuffer is more segments than any buffer holds.
-const wholeBuffer = socketBuffer
+const wholeBuffer = math.MaxInt
 
 // Sink implements [socket.Host].
 func (h *Host) Sink(at netip.AddrPort, options socket.TCP, accept func(peerPort uint16) func(unit.Bytes)) error {

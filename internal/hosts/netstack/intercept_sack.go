@@ -5,6 +5,7 @@ import (
 	"gvisor.dev/gvisor/pkg/tcpip/header"
 	"gvisor.dev/gvisor/pkg/tcpip/transport/tcp"
 
+	"github.com/vrouter-lab/vrouter/internal/hosts/ipsum"
 	"github.com/vrouter-lab/vrouter/qdisc"
 )
 
@@ -56,8 +57,7 @@ func withSACKs(p *qdisc.Packet, blocks []header.SACKBlock, pool *qdisc.Pool) *qd
 	var network header.Network
 	if ip := header.IPv4(data); p.Flow.Src.Is4() {
 		ip.SetTotalLength(uint16(len(ip)))
-		ip.SetChecksum(0)
-		ip.SetChecksum(^ip.CalculateChecksum())
+		ipsum.Fill(ip)
 		network = ip
 	} else {
 		header.IPv6(data).SetPayloadLength(uint16(len(data) - header.IPv6MinimumSize))

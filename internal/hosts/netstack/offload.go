@@ -78,9 +78,9 @@ func (c *connection) sendCopy(seq seqnum.Value, size int, blocks []header.SACKBl
 		header.EncodeSACKBlocks(blocks, option[2:])
 	}
 	segment.SetChecksum(0)
-	pseudoHeader := ipsum.Of(addresses) + ipsum.Sum(header.TCPProtocolNumber) + ipsum.Sum(headerSize+size)
-	segment.SetChecksum((pseudoHeader + ipsum.Of(segment.TCP)).Checksum()) // zeros add nothing
-	_ = p.Parse()                                                          // as the original did
+	sum := ipsum.OfPseudoHeader(addresses, header.TCPProtocolNumber, headerSize+size) + ipsum.Of(segment.TCP) // zeros add nothing
+	segment.SetChecksum(sum.Checksum())
+	_ = p.Parse() // as the original did
 	if c.finishSegment(p, segment) {
 		c.host.Send(p)
 	} else {
